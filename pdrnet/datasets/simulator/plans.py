@@ -23,7 +23,7 @@ def random_route(walker: Walker, rng: np.random.Generator, until_s: float, modes
     """Legs of the given modes with turns between them, until a little past `until_s`."""
     route = Route(walker, rng)
     shares = np.array([MODE_SHARES[mode] for mode in modes]) * rng.gamma(3, size=len(modes))
-    pace = rng.uniform(0.55, 0.85) if rng.random() < 0.18 else rng.normal(1, 0.08)
+    pace = rng.uniform(0.42, 0.85) if rng.random() < 0.2 else rng.normal(1, 0.08)
     route.stand(rng.uniform(1.5, 5))
     while route.time_s < until_s:
         mode = modes[rng.choice(len(modes), p=shares / shares.sum())]
@@ -38,9 +38,15 @@ def random_route(walker: Walker, rng: np.random.Generator, until_s: float, modes
         elif mode == "forward" and route.steps and rng.random() < 0.5:
             route.go(mode, 1, *_pace(walker, rng, mode, pace))
             route.turn(_turn_deg(rng))
-        count = int(rng.integers(*{"forward": (4, 24), "run": (10, 36)}.get(mode, (3, 15))))
+        elif route.mode == "still" and "forward" in modes and route.steps and rng.random() < 0.3:
+            route.turn(_turn_deg(rng))
+        fewest, most = {"forward": (4, 24), "run": (10, 36)}.get(mode, (3, 15))
+        count = int(rng.integers(fewest, most) if mode == "run" or rng.random() < 0.7 else rng.integers(2, 6))
         curve_deg = rng.uniform(-7, 7) * count if rng.random() < 0.12 else 0.0
-        route.go(mode, count, *_pace(walker, rng, mode, pace), curve_deg)
+        cadence_hz, length_m = _pace(walker, rng, mode, pace)
+        if mode == "forward" and rng.random() < 0.15:  # in a crowd or on ice, length does not follow cadence
+            length_m *= rng.uniform(0.5, 1.2)
+        route.go(mode, count, cadence_hz, length_m, curve_deg)
     route.stand(2.0)
     return route
 
@@ -72,7 +78,7 @@ def _pace(walker: Walker, rng: np.random.Generator, mode: str, pace: float) -> t
     if mode == "run":
         cadence_hz = rng.uniform(2.45, 3.1)
         return cadence_hz, walker.step_length_m(cadence_hz) * rng.uniform(0.95, 1.3)
-    cadence_hz = float(np.clip(walker.cadence_hz * pace * rng.normal(1, 0.05), 0.85, 2.4))
+    cadence_hz = float(np.clip(walker.cadence_hz * pace * rng.normal(1, 0.05), 0.7, 2.4))
     if mode == "forward":
         return cadence_hz, walker.step_length_m(cadence_hz) * rng.normal(1, 0.025)
     if mode in LEADING_FOOT:

@@ -1,7 +1,7 @@
 """A walk as a list of footsteps, built leg by leg."""
 
 import math
-from cmath import phase, rect
+from cmath import polar, rect
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -109,8 +109,16 @@ class Route:
         first = next(index for index in range(first, len(self.steps)) if self.steps[index].mode == mode)
         start_m = self._position_m(first)
         correction = complex(*(goal_m - start_m)) / complex(*(self._position_m() - start_m))
+        stretch, aim_rad = polar(correction)
+        # The whole body turns to aim, or the steps would lead where the walker does not face.
+        self._course_rad += aim_rad
         self.steps[first:] = [
-            replace(step, length_m=step.length_m * abs(correction), heading_rad=step.heading_rad + phase(correction))
+            replace(
+                step,
+                length_m=step.length_m * stretch,
+                heading_rad=step.heading_rad + aim_rad,
+                facing_rad=step.facing_rad + aim_rad,
+            )
             for step in self.steps[first:]
         ]
 

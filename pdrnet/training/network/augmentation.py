@@ -9,6 +9,7 @@ from typing import Any
 
 import torch
 from torch import Tensor
+from torch.nn import functional
 
 from pdrnet.models.geometry import conjugate, direction, multiply, rotate
 from pdrnet.models.motion import SAMPLE_COLUMNS, SAMPLE_WIDTHS
@@ -18,7 +19,8 @@ from pdrnet.training.network.handling import add_handling
 from pdrnet.training.network.targets import COLUMNS
 
 MAX_STRETCH = 1.3
-DICE = 60
+DICE = 70
+_MIN_STRETCH = 0.55
 
 
 def prepare(batch: dict[str, Tensor], config: dict[str, Any]) -> tuple[Tensor, Targets]:
@@ -27,13 +29,14 @@ def prepare(batch: dict[str, Tensor], config: dict[str, Any]) -> tuple[Tensor, T
         return batch["samples"][:, :, :SAMPLE_COLUMNS], _by_name(batch["targets"])
     dice, stages, poses, modes = Dice(batch["dice"]), config["stages"], config["poses"], config["modes"]
     # A changed gait has no known velocity, and without an attitude there is no direction to learn.
-    changes_gait = dice.chance(0.4 if set(stages) - {"velocity"} else 0)
+    changes_gait = dice.chance(0.6 if set(stages) - {"velocity"} else 0)
     sensors, targets = _resample(batch, changes_gait, dice)
     _raise_to_ear(sensors, targets, poses, dice)
     if {"steps", "mode"} & set(stages):
         add_handling(sensors, targets, batch["noise"], modes, dice)
     _mirror(sensors, targets, modes, dice)
     _remount(sensors, targets, dice)
+    _filter(sensors, dice)
     _add_errors(sensors, batch["noise"], dice)
     if set(stages) - {"velocity", "turns"}:
         _drop_sensors(sensors, targets, dice)
@@ -58,8 +61,10 @@ def _interpolate(table: Tensor, position: Tensor) -> Tensor:
 
 def _resample(batch: dict[str, Tensor], changes_gait: Tensor, dice: Dice) -> tuple[Sensors, Targets]:
     """Plays some windows faster or slower, harder or softer, and some as a sensor with a lower rate would."""
-    speed = torch.where(changes_gait, dice.factor(MAX_STRETCH), 1)
-    force = torch.where(changes_gait, speed * dice.factor(1.5), 1)
+    speed = torch.where(dice.chance(0.15), dice.uniform(_MIN_STRETCH, 1 / MAX_STRETCH), dice.factor(MAX_STRETCH))
+    speed = torch.where(changes_gait, speed, 1)
+    # The same path takes the square of the speed. On ljubljana's training people the power is 2.5.
+    force = torch.where(changes_gait, speed**2 * dice.factor(1.5), 1)
     spacing = torch.where(dice.chance(0.25), RATE_HZ / dice.uniform(14, 35), 1)[:, 0]
     index = torch.arange(batch["noise"].shape[2], device=speed.device)[None]
     slow = _interpolate(batch["samples"], index * spacing * speed[:, 0])
@@ -135,6 +140,17 @@ def _remount(sensors: Sensors, targets: Targets, dice: Dice) -> None:
     x, y = targets["velocity_x_mps"], targets["velocity_y_mps"]
     targets["velocity_x_mps"] = x * yaw_rad.cos() - y * yaw_rad.sin()
     targets["velocity_y_mps"] = x * yaw_rad.sin() + y * yaw_rad.cos()
+
+
+def _filter(sensors: Sensors, dice: Dice) -> None:
+    """Some chips and apps smooth what they record, and so does resampling from a low rate."""
+    width_s = dice.uniform(0.01, 0.035) * dice.chance(0.3) + 1e-4
+    offsets_s = torch.arange(-4, 5, device=width_s.device) / RATE_HZ
+    taps = (-0.5 * (offsets_s / width_s).square()).softmax(2)
+    both = functional.pad(torch.cat([sensors.acc, sensors.gyro], dim=1), (4, 4), mode="replicate")
+    with torch.autocast(both.device.type, enabled=False):
+        smooth = functional.conv1d(both.transpose(0, 1), taps, groups=len(both)).transpose(0, 1)
+    sensors.acc, sensors.gyro = smooth.split(3, dim=1)
 
 
 def _add_errors(sensors: Sensors, noise: Tensor, dice: Dice) -> None:

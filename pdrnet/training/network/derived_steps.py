@@ -94,8 +94,9 @@ def _counted_peaks(
 
 
 def _is_regular(peaks: np.ndarray, samples: int) -> np.ndarray:
+    """Each step is compared with those of the same foot, since on a limb the two of a stride look unequal."""
     intervals = np.diff(peaks)
-    is_like_next = np.abs(np.log(intervals[1:] / intervals[:-1])) < 0.3
-    is_steady = np.append(is_like_next, True) & np.insert(is_like_next, 0, True)
-    is_steady &= intervals < 1.6 * np.median(intervals)
+    is_like_next = np.abs(np.log(intervals[2:] / intervals[:-2])) < 0.3
+    is_steady = np.append(is_like_next, [True, True]) & np.insert(is_like_next, 0, [True, True])
+    is_steady &= intervals < 0.9 * np.median(peaks[2:] - peaks[:-2])
     return np.concatenate([[False], is_steady, [False]])[np.searchsorted(peaks, np.arange(samples), side="right")]
