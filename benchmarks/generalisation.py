@@ -14,10 +14,10 @@ import numpy as np
 
 from benchmarks.scoreboard.benches import BENCHES
 from benchmarks.scoreboard.board import fill_board
-from benchmarks.scoreboard.cards import write_text
 from benchmarks.scoreboard.page import data_title, wrapped
 from benchmarks.scoreboard.targets import TARGETS
 from pdrnet.evaluation.tables import format_figure, markdown_table
+from pdrnet.files import write_text
 from pdrnet.training.checkpoint import load_method
 
 EPOCHS = 3

@@ -9,12 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.papers.loading import split_examples
-from benchmarks.scoreboard.cards import write_text
 from benchmarks.scoreboard.page import wrapped
 from pdrnet.datasets.catalogue import PUBLIC_SETS
 from pdrnet.evaluation.scoring import score_example, summarise
 from pdrnet.evaluation.tables import format_figure, markdown_table
-from pdrnet.files import shipped_folder
+from pdrnet.files import shipped_folder, write_text
 from pdrnet.labels import Example
 from pdrnet.reference.registry import create
 from pdrnet.reference.store import load_reference, save_reference

@@ -11,7 +11,7 @@ from benchmarks.scoreboard.targets import targets_of
 from pdrnet.datasets.listing import PUBLIC_SETS, spread
 from pdrnet.evaluation.scoring import score_example, summarise
 from pdrnet.evaluation.tables import format_figure, markdown_table
-from pdrnet.files import atomic_write
+from pdrnet.files import write_text
 from pdrnet.runtime.description import METADATA_KEY
 from pdrnet.runtime.onnx_model import open_session
 
@@ -100,8 +100,3 @@ def _bullet(text: str) -> str:
 
 def _read(folder: Path) -> dict:
     return json.loads((folder / "card.json").read_text(encoding="utf-8"))
-
-
-def write_text(path: Path, text: str) -> None:
-    with atomic_write(path) as partial:
-        partial.write_text(text, encoding="utf-8")

@@ -4,12 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pdrnet.metrics.lengths import gained_in, spread_steps
 from pdrnet.recording import MAX_GAP_S, Recording
 from pdrnet.report.axes import Tick, TimeAxis, percent, points, value_axis
 from pdrnet.report.summary import class_words, duration_words
 from pdrnet.signals.smoothing import smooth
+from pdrnet.timeline import Spans
 from pdrnet.tracking.directions import counted
-from pdrnet.tracking.pace import distance_at_m
 from pdrnet.tracking.track import Track
 
 _CLOSE_UP_S = 10.0
@@ -94,12 +95,15 @@ def _close_up(track: Track, recording: Recording, axis: TimeAxis) -> Chart:
     return Chart(description, axis, ticks, lines=lines, dots=list(zip(*dots, strict=True)))
 
 
+def _walked_m(track: Track, from_s: np.ndarray, to_s: np.ndarray) -> np.ndarray:
+    return gained_in(spread_steps(track.steps.t_s, track.steps.length_m), Spans(from_s, to_s))
+
+
 def speed_chart(track: Track, axis: TimeAxis) -> Chart:
     window_s = max(_SPEED_WINDOW_S, 2 * axis.length_s / _SPEED_BINS)
     time_s = axis.evenly(_SPEED_BINS)
     from_s, to_s = (np.clip(time_s + side * window_s / 2, time_s[0], time_s[-1]) for side in (-1, 1))
-    from_m, to_m = (distance_at_m(track.steps.t_s, track.steps.length_m, edge_s) for edge_s in (from_s, to_s))
-    speed_mps = (to_m - from_m) / (to_s - from_s)
+    speed_mps = _walked_m(track, from_s, to_s) / (to_s - from_s)
     low, high, ticks = value_axis(0.0, float(speed_mps.max()))
     line = points(axis.percent(time_s), percent(speed_mps, high, low))
     description = (
@@ -113,7 +117,7 @@ def speed_table(track: Track, axis: TimeAxis) -> list[tuple[str, ...]]:
     """The speed chart in numbers: the span, steps, metres and metres a second of equal parts of it."""
     edges_s = axis.evenly(int(np.clip(axis.length_s // 5, 1, _TABLE_ROWS)))
     steps, _ = np.histogram(track.steps.t_s, edges_s)
-    metres = np.diff(distance_at_m(track.steps.t_s, track.steps.length_m, edges_s))
+    metres = _walked_m(track, edges_s[:-1], edges_s[1:])
     return [
         (f"{axis.clock(from_s)} to {axis.clock(to_s)}", str(count), f"{part_m:.1f}", f"{part_m / (to_s - from_s):.2f}")
         for from_s, to_s, count, part_m in zip(edges_s[:-1], edges_s[1:], steps, metres, strict=True)

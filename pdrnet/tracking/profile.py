@@ -8,7 +8,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from pdrnet.errors import PdrnetError
-from pdrnet.files import atomic_write
+from pdrnet.files import write_text
 
 FORMAT = 1
 _KIND = "pdrnet profile"
@@ -50,8 +50,7 @@ class Profile:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         text = json.dumps({"kind": _KIND, "format": FORMAT, **asdict(self)}, indent=2)
-        with atomic_write(Path(path)) as partial:
-            partial.write_text(text + "\n", encoding="utf-8")
+        write_text(Path(path), text + "\n")
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Profile":

@@ -16,6 +16,7 @@ import yaml
 from omegaconf import OmegaConf
 
 from pdrnet.errors import PdrnetError
+from pdrnet.files import write_text
 from pdrnet.training import run_folder, settings
 from pdrnet.training.hydra_app import Config, given
 from pdrnet.training.ranks import World, find_world, is_writer, run_ranks
@@ -81,7 +82,7 @@ def run(request: Request) -> Path:
         if not request.may_continue:
             run_folder.check_unused(job.folder)
         if not job.resumes:
-            run_folder.write_text(job.folder / CONFIG, OmegaConf.to_yaml(job.config))
+            write_text(job.folder / CONFIG, OmegaConf.to_yaml(job.config))
             run_folder.write_json(job.folder / RECORD, job.record)
         if not (job.folder / METRICS).is_file():
             (job.folder / FAILURE).unlink(missing_ok=True)
@@ -125,7 +126,7 @@ def record_failure(folder: Path, error: Exception) -> None:
     text = (
         str(error) if isinstance(error, PdrnetError) else f"{error!r}\n\n{''.join(traceback.format_exception(error))}"
     )
-    run_folder.write_text(folder / FAILURE, text + "\n")
+    write_text(folder / FAILURE, text + "\n")
 
 
 def _stored_config(folder: Path) -> Config:

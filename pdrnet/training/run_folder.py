@@ -1,7 +1,6 @@
 """A run's folder: claiming it, and the small files that describe the run."""
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from pdrnet.errors import PdrnetError
-from pdrnet.files import atomic_write
+from pdrnet.files import write_text
 
 FORMAT = 1
 CONFIG, RECORD, METRICS, FAILURE = "config.yaml", "run.json", "metrics.json", "error.txt"
@@ -64,13 +63,6 @@ def claimed(folder: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-def write_text(path: Path, text: str) -> None:
-    with atomic_write(path) as partial, partial.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:

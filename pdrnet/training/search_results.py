@@ -12,9 +12,9 @@ from omegaconf import OmegaConf
 from optuna.trial import FrozenTrial, TrialState
 
 from pdrnet.errors import PdrnetError
-from pdrnet.files import atomic_write
+from pdrnet.files import atomic_write, write_text
 from pdrnet.training.hydra_app import updated
-from pdrnet.training.run_folder import FAILURE, write_text
+from pdrnet.training.run_folder import FAILURE
 from pdrnet.training.study import locked_study, trial_folder
 
 _STATE_WORDS = {"COMPLETE": "finished", "PRUNED": "pruned", "FAIL": "failed", "RUNNING": "running", "WAITING": "queued"}
