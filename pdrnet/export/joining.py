@@ -7,30 +7,31 @@ from torch import Tensor
 
 from pdrnet import step_length
 
-PATH_STATE_SIZE = 6
-"""The times of the last two steps, x, y, the first step's heading, and whether there was a step."""
+PATH_STATE_SIZES = (2, 2, 1)
+"""The times of the last two steps; x and y; the first step's heading."""
 _LONG_AGO_S = 1000.0  # times are stored plus this, so that a state of zeros holds no recent step
 
 
-def join_steps(time_s: Tensor, length_factor: Tensor, heading_rad: Tensor, walker: Tensor, state: Tensor) -> tuple:
-    """Returns (k, 4) lengths, positions and headings in degrees, and the next state. Sums are in double precision."""
-    last_times_s, position_m, first_heading_rad, has_stepped = state.split([2, 2, 1, 1])
+def join_steps(
+    time_s: Tensor, length_factor: Tensor, heading_rad: Tensor, walker: Tensor, state: list[Tensor]
+) -> tuple[Tensor, list[Tensor]]:
+    """Returns (4, k) lengths, positions and headings in degrees, and the next state. Sums are in double precision."""
+    last_times_s, position_m, first_heading_rad = state
     times_s = torch.cat([last_times_s, time_s + _LONG_AGO_S])
     cadence_hz = _cadence_hz((times_s[1:] - times_s[:-1]).float())
     height_m, scale, slope = _plausible(walker).split(1)
-    base_m = step_length.LENGTH_PER_HEIGHT * (step_length.DEFAULT_HEIGHT_M * height_m * cadence_hz).sqrt()
+    base_m = step_length.LENGTH_PER_HEIGHT * step_length.DEFAULT_HEIGHT_M**0.5 * (height_m * cadence_hz).sqrt()
     profile = scale * (cadence_hz.clamp(*step_length.PROFILE_CADENCE_HZ) / step_length.REFERENCE_CADENCE_HZ) ** slope
-    length_m = base_m * length_factor * profile
+    length_m = (base_m * length_factor * profile)[None]
 
-    first_heading_rad = first_heading_rad + (1 - has_stepped) * torch.cat([heading_rad, first_heading_rad])[:1]
-    heading_rad = heading_rad - first_heading_rad
+    is_first = (last_times_s[1:] < _LONG_AGO_S).long()
+    first_heading_rad = torch.cat([first_heading_rad, heading_rad, first_heading_rad]).index_select(0, is_first)
+    heading_rad = (heading_rad - first_heading_rad)[None]
     wrapped_rad = torch.fmod(heading_rad, torch.tensor(2 * math.pi, dtype=torch.float64)).float()
-    moves_m = torch.stack([wrapped_rad.cos(), wrapped_rad.sin()], dim=1) * length_m[:, None]
-    path_m = torch.cat([position_m[None], moves_m.double()]).cumsum(0)
-
-    has_stepped = (times_s[-1:] > 0).double()
-    columns = torch.cat([length_m.double()[:, None], path_m[1:], heading_rad[:, None] * (180 / math.pi)], dim=1)
-    return columns, torch.cat([times_s[-2:], path_m[-1], first_heading_rad, has_stepped])
+    moves_m = (wrapped_rad - torch.tensor([[0], [math.pi / 2]])).cos() * length_m
+    path_m = torch.cat([position_m[:, None], moves_m.double()], dim=1).cumsum(1)
+    rows = torch.cat([length_m.double(), path_m[:, 1:], heading_rad * (180 / math.pi)])
+    return rows, [times_s[-2:], path_m[:, -1], first_heading_rad]
 
 
 def _cadence_hz(intervals_s: Tensor) -> Tensor:

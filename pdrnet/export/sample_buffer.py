@@ -3,38 +3,37 @@
 import torch
 from torch import Tensor
 
+from pdrnet.models.geometry import length
 from pdrnet.models.motion import SAMPLE_COLUMNS
 from pdrnet.recording import MAX_ACC_MPS2, MAX_GYRO_RADPS
+
+_FLAG_OF_COLUMN = (0, 0, 0, 2, 2, 2, 3, 3, 3, 3)
 
 
 def clean_samples(acc: Tensor, gyro: Tensor, attitude: Tensor, sensors: Tensor) -> Tensor:
     """(n, SAMPLE_COLUMNS). A reading that is absent or impossible becomes zeros with its flag off."""
-    says_gravity, says_gyro, says_attitude = (sensors > 0.5).split(1)
-    acc_squared, gyro_squared, attitude_squared = ((x * x).sum(1, keepdim=True) for x in (acc, gyro, attitude))
-    # A comparison with NaN is false, so these tests reject it too.
-    is_valid = acc_squared < MAX_ACC_MPS2**2
-    has_gyro = (gyro_squared < MAX_GYRO_RADPS**2) & says_gyro & is_valid
-    has_attitude = ((attitude_squared - 1).abs() < 0.2) & says_attitude & is_valid
-    zero = torch.zeros(())
-    readings = [
-        torch.where(is_valid, acc, zero),
-        torch.where(has_gyro, gyro, zero),
-        torch.where(has_attitude, attitude / attitude_squared.sqrt(), zero),
-    ]
-    flags = torch.cat([is_valid, is_valid & says_gravity, has_gyro, has_attitude], dim=1)
-    return torch.cat([*readings, flags.float()], dim=1)
+    acc_size, attitude_size = length(acc), length(attitude)
+    # In the order of the flags. A comparison with NaN is false, so this test rejects it too.
+    sizes = torch.cat([acc_size, acc_size, length(gyro), (attitude_size - 1).abs()], dim=1)
+    is_possible = sizes < torch.tensor([MAX_ACC_MPS2, MAX_ACC_MPS2, MAX_GYRO_RADPS, 0.1])
+    flags = is_possible & is_possible[:, :1] & (torch.cat([torch.ones(1), sensors]) > 0.5)
+    readings = torch.cat([acc, gyro, attitude / attitude_size], dim=1)
+    readings = torch.where(flags.index_select(1, torch.tensor(_FLAG_OF_COLUMN)), readings, torch.zeros(()))
+    return torch.cat([readings, flags.float()], dim=1)
 
 
-def take_blocks(waiting: Tensor, waiting_count: Tensor, samples: Tensor, padding: Tensor) -> tuple[Tensor, ...]:
-    """Join the samples that waited, the new ones and `padding` empty ones, and cut them at a whole number of blocks.
+def take_blocks(latest: Tensor, seen: Tensor, samples: Tensor, padding: Tensor) -> tuple[Tensor, ...]:
+    """The samples that have not been run yet and `padding` empty ones, cut at a whole number of blocks.
 
-    `waiting` is one block long. Returns the samples to run on, how many of them count, and the next `waiting` with its
-    count. Convolutions cannot run on nothing, so without a whole block there is one that does not count.
+    `latest` is the last block's worth of the `seen` samples. Returns the samples to run on, their numbers in the
+    recording, whether they count, and the next `latest`. Convolutions cannot run on nothing, so without a whole block
+    there is one that does not count.
     """
-    block = int(waiting.shape[0])
-    empty = torch.zeros(padding + block, SAMPLE_COLUMNS)  # type: ignore[call-overload]  # int() would freeze it
-    joined = torch.cat([waiting[:waiting_count], samples, empty])
-    total = waiting_count + samples.shape[0] + padding
-    left_over = torch.fmod(total, block)
-    usable = total - left_over
-    return joined[: usable.clamp(min=block)], usable, joined[usable : usable + block], left_over
+    block, count = int(latest.shape[0]), samples.shape[0]
+    waiting = torch.fmod(seen, block)
+    total = waiting + count + padding
+    usable = total - torch.fmod(total, block)
+    from_chunk = torch.arange(usable.clamp(min=block)) - waiting  # type: ignore[call-overload]  # int() would freeze it
+    joined = torch.cat([latest, samples, torch.zeros(1, SAMPLE_COLUMNS)])
+    rows = joined.index_select(0, from_chunk.clamp(max=count) + block)
+    return rows, from_chunk + seen, usable > 0, joined[-block - 1 : -1]

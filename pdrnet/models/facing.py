@@ -4,10 +4,11 @@ import math
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
-from pdrnet.models.geometry import conjugate, cross, direction, dot, multiply
-from pdrnet.models.memory import Memory, MovingMean
-from pdrnet.models.motion import Motion, frame_mean
+from pdrnet.models.geometry import Bilinear, dot, multiply, upward_times
+from pdrnet.models.memory import Filters, Memory, hann_taps
+from pdrnet.models.motion import Motion
 from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES
 
 _STEADY_COSINE, _MOVED_COSINE = math.cos(math.radians(25)), math.cos(math.radians(38))
@@ -19,24 +20,19 @@ class Facing(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.stride_mean = MovingMean(2 * DELAY_FRAMES + 1)
-        self.recent_mean = MovingMean(15)
+        self.stride_mean = Filters([hann_taps(21, DELAY_FRAMES - 10)])
+        self.flip = Bilinear(lambda left, up: upward_times(multiply(left, functional.pad(up, (1, 0)))), 4, 3)
+        self.half_angle = Bilinear(lambda now, then: torch.cat([dot(now, then), dot(now, upward_times(then))], 1), 4, 4)
 
     def forward(self, motion: Motion, memory: Memory) -> Tensor:
-        yaw_rad = self.stride_mean(self._twist_rad(motion, memory), memory)
         # Walking sways the phone about one tilt. Pocketing it, or raising it to the ear, changes that tilt.
-        recent_up = direction(self.recent_mean(frame_mean(motion.up), memory))
-        earlier_up = memory.delay(motion.mean_up.squeeze(2), 7)
-        is_unknown = 1 - dot(earlier_up, earlier_up) * dot(recent_up, recent_up)
-        cosine = dot(recent_up, earlier_up) + is_unknown
-        return yaw_rad * ((cosine - _MOVED_COSINE) / (_STEADY_COSINE - _MOVED_COSINE)).clamp(0, 1)
+        is_steady = ((motion.tilt_cosine - _MOVED_COSINE) / (_STEADY_COSINE - _MOVED_COSINE)).clamp(0, 1)
+        return self.stride_mean(self._twist_rad(motion, memory), memory) * is_steady
 
-    @staticmethod
-    def _twist_rad(motion: Motion, memory: Memory) -> Tensor:
+    def _twist_rad(self, motion: Motion, memory: Memory) -> Tensor:
         """The exact form, for a rotation of any size, of the twist in `signals.yaw`."""
-        attitude, up, mean_up = motion.attitude[:, :, _CENTRE], motion.up[:, :, _CENTRE], motion.mean_up.squeeze(2)
-        attitude_before, up_before = memory.delay(torch.cat([attitude, up], dim=1), 1).split([4, 3], dim=1)
-        w, xyz = multiply(conjugate(attitude_before), attitude).split([1, 3], dim=1)
-        sine = dot(up_before + mean_up, xyz)
-        cosine = (1 + dot(up_before, mean_up)) * w - dot(cross(up_before, mean_up), xyz)
+        attitude = motion.attitude[:, :, _CENTRE]
+        # The nearest attitude under which the mean vertical is vertical: those differ from each other only in yaw.
+        levelled = attitude - self.flip(attitude, motion.mean_up)
+        cosine, sine = self.half_angle(levelled, memory.delay(attitude, 1)).split(1, dim=1)
         return 2 * torch.atan(sine * cosine / (cosine * cosine + 1e-4))

@@ -2,9 +2,10 @@
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 
 from pdrnet.models.geometry import cross, direction, dot, length, rotate
-from pdrnet.models.memory import Memory, MovingMean
+from pdrnet.models.memory import Filters, Memory, hann_taps
 from pdrnet.models.motion import Motion, frame_mean
 from pdrnet.models.timing import FRAME_SAMPLES
 
@@ -12,11 +13,6 @@ from pdrnet.models.timing import FRAME_SAMPLES
 def compress(values: Tensor) -> Tensor:
     """Keeps a shuffle visible and a sprint in range."""
     return values / (0.5 + values.abs()).sqrt()
-
-
-def fold(values: Tensor) -> Tensor:
-    """The samples of each frame become channels."""
-    return values.reshape(int(values.shape[0]), int(values.shape[1]) * FRAME_SAMPLES, -1)
 
 
 class BodyFeatures(nn.Module):
@@ -27,32 +23,37 @@ class BodyFeatures(nn.Module):
     across it.
     """
 
-    channels = 12 * FRAME_SAMPLES + 4
-    slope: Tensor
+    channels = 12 * FRAME_SAMPLES + 5
+    halves: Tensor
+    jerk_and_mean: Tensor
 
     def __init__(self) -> None:
         super().__init__()
-        self.axis_mean = MovingMean(20)
-        self.register_buffer("slope", torch.linspace(-1, 1, FRAME_SAMPLES).view(1, 1, -1, 1), persistent=False)
+        self.axis_mean = Filters([hann_taps(20)] * 6)
+        mean, slope = torch.ones(FRAME_SAMPLES) / FRAME_SAMPLES, torch.linspace(-1, 1, FRAME_SAMPLES) / FRAME_SAMPLES
+        self.register_buffer("halves", torch.block_diag(mean, mean), persistent=False)
+        of_acc = functional.pad(torch.stack([slope, mean]), (0, FRAME_SAMPLES))
+        self.register_buffer("jerk_and_mean", of_acc, persistent=False)
 
     def forward(self, motion: Motion, memory: Memory) -> tuple[Tensor, Tensor]:
         """The features, and four level vectors (batch, 3, 4, frames) that a head can build a direction from."""
-        up = motion.up
-        acc_up, gyro_up = dot(motion.linear_mps2, up), dot(motion.gyro_radps, up)
-        acc_level, gyro_level = motion.linear_mps2 - acc_up * up, motion.gyro_radps - gyro_up * up
-        mean_acc, mean_gyro = acc_level.mean(2, keepdim=True), gyro_level.mean(2, keepdim=True)
-        jerk_up = (acc_up * self.slope).mean(2, keepdim=True)
+        batch, mean_up = int(motion.up.shape[0]), motion.mean_up.unsqueeze(2)
+        # A frame's accelerations are followed by its rotation rates, so that each operator serves both.
+        moving = torch.cat([motion.linear_mps2 * 0.7, motion.gyro_radps * 1.5], dim=2)
+        up = torch.cat([motion.up, motion.up], dim=2)
+        vertical = dot(moving, up)
+        level = moving - vertical * up
 
-        weighted = torch.cat([mean_acc * jerk_up, mean_gyro * acc_up.mean(2, keepdim=True)], dim=1).squeeze(2)
-        along, across = self.axis_mean(weighted, memory).unsqueeze(2).split(3, dim=1)
-        along, across = direction(along, 0.02), direction(across, 0.02)
-        beside = cross(motion.mean_up, along)
+        level_means = self.halves @ level
+        weighted = (level_means * (self.jerk_and_mean @ vertical)).reshape(batch, 6, -1)
+        axes = direction(self.axis_mean(weighted, memory).reshape(batch, 3, 2, -1), 0.005)
+        along, across = axes.split(1, dim=2)
 
-        of_acc = [acc_up, motion.norm_mps2, length(acc_level), *(dot(acc_level, x) for x in (along, beside, across))]
-        of_gyro = [gyro_up, length(gyro_level), *(dot(gyro_level, x) for x in (along, beside, across))]
-        scaled = [torch.cat(of_acc, 1) * 0.7, torch.cat(of_gyro, 1) * 1.5, length(up - motion.mean_up) * 4]
-        features = torch.cat([fold(compress(torch.cat(scaled, 1))), frame_mean(motion.flags)], dim=1)
-        return features, torch.cat([mean_acc, mean_gyro, along, across], dim=2)
+        signals = [vertical, length(level), *(dot(level, axis) for axis in (along, cross(mean_up, along), across))]
+        signals += [motion.norm_mps2 * 0.7, length(motion.up - mean_up) * 4]
+        by_sample = compress(torch.cat(signals, dim=2)).reshape(batch, 12 * FRAME_SAMPLES, -1)
+        features = [by_sample, frame_mean(motion.flags), motion.tilt_cosine]
+        return torch.cat(features, dim=1), torch.cat([level_means, axes], dim=2)
 
 
 class WorldFeatures(nn.Module):
@@ -62,4 +63,4 @@ class WorldFeatures(nn.Module):
 
     def forward(self, motion: Motion, memory: Memory) -> tuple[Tensor, None]:
         acc, gyro = rotate(motion.attitude, motion.linear_mps2), rotate(motion.attitude, motion.gyro_radps)
-        return fold(torch.cat([acc * 0.4, gyro], dim=1)), None
+        return torch.cat([acc * 0.4, gyro], dim=1).reshape(int(acc.shape[0]), self.channels, -1), None

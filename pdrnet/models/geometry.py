@@ -1,7 +1,9 @@
 """Vectors and quaternions (w, x, y, z) along dimension 1, in operators that every ONNX runtime has."""
 
+from collections.abc import Callable
+
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 
 def dot(left: Tensor, right: Tensor) -> Tensor:
@@ -14,12 +16,14 @@ def cross(left: Tensor, right: Tensor) -> Tensor:
 
 
 def length(vectors: Tensor) -> Tensor:
-    return dot(vectors, vectors).sqrt()
+    if torch.jit.is_tracing():  # one operator in a file, but slower in torch
+        return torch.linalg.vector_norm(vectors, dim=1, keepdim=True)
+    return (dot(vectors, vectors) + 1e-20).sqrt()
 
 
-def direction(vectors: Tensor, softness: float = 1e-4) -> Tensor:
+def direction(vectors: Tensor, softness: float = 1e-6) -> Tensor:
     """Unit vectors, which shrink to zero where the input is shorter than `softness` and so says nothing."""
-    return vectors / (dot(vectors, vectors) + softness**2).sqrt()
+    return vectors / (length(vectors) + softness)
 
 
 def rotate(quaternions: Tensor, vectors: Tensor) -> Tensor:
@@ -37,7 +41,27 @@ def conjugate(quaternions: Tensor) -> Tensor:
     return torch.cat([quaternions[:, :1], -quaternions[:, 1:]], dim=1)
 
 
-def up_in_device(attitude: Tensor) -> Tensor:
-    """The world's z axis in the device's frame. A quaternion of zeros gives zeros."""
-    w, x, y, z = attitude.split(1, dim=1)
-    return torch.cat([2 * (x * z - w * y), 2 * (y * z + w * x), w * w + z * z - x * x - y * y], dim=1)
+class Bilinear(nn.Module):
+    """A `formula` that is linear in each of its two arguments, as four operators however long it is."""
+
+    left_index: Tensor
+    right_index: Tensor
+    table: Tensor
+
+    def __init__(self, formula: Callable[[Tensor, Tensor], Tensor], left_size: int, right_size: int) -> None:
+        super().__init__()
+        left, right = torch.cartesian_prod(torch.arange(left_size), torch.arange(right_size)).T
+        table = formula(torch.eye(left_size)[left], torch.eye(right_size)[right])
+        matters = table.any(1)
+        for name, values in (("left_index", left[matters]), ("right_index", right[matters])):
+            self.register_buffer(name, values, persistent=False)
+        self.register_buffer("table", table[matters].T.contiguous(), persistent=False)
+
+    def forward(self, left: Tensor, right: Tensor) -> Tensor:
+        """Each is (batch, size, time)."""
+        return self.table @ (left.index_select(1, self.left_index) * right.index_select(1, self.right_index))
+
+
+def upward_times(quaternions: Tensor) -> Tensor:
+    """The product of the world's z axis, as a quaternion, and each of `quaternions`."""
+    return multiply(quaternions.new_tensor([[0, 0, 0, 1]]), quaternions)

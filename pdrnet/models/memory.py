@@ -1,5 +1,7 @@
 """The past that causal layers need: zeros at the start of a window, the previous chunk's tail in a stream."""
 
+from collections.abc import Sequence
+
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
@@ -32,8 +34,9 @@ class Memory:
     def delay(self, values: Tensor, frames: int) -> Tensor:
         return self.extend(values, frames)[:, :, :-frames]
 
-    def next_state(self) -> Tensor:
-        return torch.cat([tail.reshape(-1) for tail in self._tails])
+    def next_state(self) -> list[Tensor]:
+        """In flat pieces, to be joined."""
+        return [tail.reshape(-1) for tail in self._tails]
 
 
 class CausalConv(nn.Module):
@@ -56,19 +59,27 @@ class CausalConv(nn.Module):
         return functional.conv1d(values, self.weight.view(self.shape), self.bias, dilation=self.dilation)
 
 
-class MovingMean(nn.Module):
-    """The Hann-weighted mean of each channel over its last `frames` frames."""
+def hann_taps(frames: int, delay: int = 0) -> Tensor:
+    """The weights of a mean over `frames` frames that end `delay` frames ago, oldest first."""
+    window = torch.hann_window(frames + 2, periodic=False)[1:-1]
+    return functional.pad(window / window.sum(), (0, delay))
+
+
+class Filters(nn.Module):
+    """Fixed causal filters, one for each output. Each input channel feeds an equal run of them.
+
+    A stream pays for each operator, however small, so filters on one signal or at one place belong in one bank.
+    """
 
     taps: Tensor
 
-    def __init__(self, frames: int) -> None:
+    def __init__(self, taps: Sequence[Tensor]) -> None:
         super().__init__()
-        window = torch.hann_window(frames + 2, periodic=False)[1:-1]
-        self.register_buffer("taps", (window / window.sum()).view(1, 1, frames), persistent=False)
-        self.frames = frames
+        self.frames = max(map(len, taps))
+        padded = [functional.pad(row, (self.frames - len(row), 0)) for row in taps]
+        self.register_buffer("taps", torch.stack(padded).unsqueeze(1), persistent=False)
 
     def forward(self, values: Tensor, memory: Memory) -> Tensor:
-        channels = int(values.shape[1])
-        taps = self.taps.repeat(channels, 1, 1)
         with torch.autocast(values.device.type, enabled=False):
-            return functional.conv1d(memory.extend(values.float(), self.frames - 1), taps, groups=channels)
+            extended = memory.extend(values.float(), self.frames - 1)
+            return functional.conv1d(extended, self.taps, groups=int(values.shape[1]))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from torch import Tensor, nn
 
-from pdrnet.models.geometry import direction, dot, up_in_device
-from pdrnet.models.memory import Memory, MovingMean
-from pdrnet.models.timing import FRAME_SAMPLES
+from pdrnet.models.geometry import Bilinear, conjugate, direction, length, multiply, upward_times
+from pdrnet.models.memory import Filters, Memory, hann_taps
+from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES
 from pdrnet.recording import GRAVITY_MPS2
 
 SAMPLE_WIDTHS = (3, 3, 4, 4)
@@ -18,16 +18,19 @@ IS_VALID, HAS_GRAVITY, HAS_GYRO, HAS_ATTITUDE = range(10, 14)
 
 @dataclass
 class Motion:
-    """Vectors in the device's frame. Tensors are (batch, channels, samples of a frame or 1, frames)."""
+    """Vectors in the device's frame. Tensors are (batch, channels, samples of a frame, frames) unless stated."""
 
     linear_mps2: Tensor
     norm_mps2: Tensor
     """The acceleration's length less gravity's, which needs no vertical."""
     gyro_radps: Tensor
     attitude: Tensor
+    flags: Tensor
     up: Tensor
     mean_up: Tensor
-    flags: Tensor
+    """(batch, 3, frames), over the last three seconds."""
+    tilt_cosine: Tensor
+    """(batch, 1, frames): between the mean tilt of about DELAY_FRAMES ago and that of before."""
 
 
 def frame_mean(values: Tensor) -> Tensor:
@@ -39,20 +42,31 @@ class Aligner(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.pull_mean = MovingMean(25)
-        self.up_mean = MovingMean(30)
+        self.up_in_device = Bilinear(lambda left, right: multiply(conjugate(left), upward_times(right))[:, 1:], 4, 4)
+        self.up_means = Filters([hann_taps(30), hann_taps(15, DELAY_FRAMES - 10), hann_taps(30, DELAY_FRAMES - 3)] * 3)
 
     def forward(self, samples: Tensor, memory: Memory) -> Motion:
         """`samples` is (batch, whole frames of samples, SAMPLE_COLUMNS)."""
-        framed = samples.reshape(int(samples.shape[0]), -1, FRAME_SAMPLES, SAMPLE_COLUMNS).permute(0, 3, 2, 1)
+        batch = int(samples.shape[0])
+        framed = samples.reshape(batch, -1, FRAME_SAMPLES, SAMPLE_COLUMNS).permute(0, 3, 2, 1)
         acc, gyro, attitude, flags = framed.contiguous().split(SAMPLE_WIDTHS, dim=1)
         is_valid, has_gravity, _, has_attitude = flags.split(1, dim=1)
+        unframed = attitude.reshape(batch, 4, -1)
+        given_up = self.up_in_device(unframed, unframed).reshape(batch, 3, FRAME_SAMPLES, -1)
 
         # Footfalls are sharper upward than downward, so without gravity the third moment still points up.
-        squared = dot(acc, acc)
-        pull = acc * (has_gravity + (1 - has_gravity) * squared)
-        guessed_up = direction(self.pull_mean(frame_mean(pull), memory), 0.01).unsqueeze(2)
-        up = up_in_device(attitude) + (is_valid - has_attitude) * guessed_up
-        mean_up = direction(self.up_mean(frame_mean(up), memory)).unsqueeze(2)
-        gravity_mps2 = GRAVITY_MPS2 * has_gravity
-        return Motion(acc - gravity_mps2 * up, squared.sqrt() - gravity_mps2, gyro, attitude, up, mean_up, flags)
+        norm_mps2, must_guess = length(acc), is_valid - has_attitude
+        pull = has_gravity / GRAVITY_MPS2 + (1 - has_gravity) * norm_mps2 * norm_mps2
+        means = self.up_means(frame_mean(given_up + must_guess * pull * acc), memory)
+        mean_up, recent_up, earlier_up = direction(means.reshape(batch, 3, 3, -1), 1e-4).split(1, dim=2)
+        up, gravity_mps2 = given_up + must_guess * mean_up, GRAVITY_MPS2 * has_gravity
+        return Motion(
+            linear_mps2=acc - gravity_mps2 * up,
+            norm_mps2=norm_mps2 - gravity_mps2,
+            gyro_radps=gyro,
+            attitude=attitude,
+            flags=flags,
+            up=up,
+            mean_up=mean_up.reshape(batch, 3, -1),
+            tilt_cosine=(recent_up * earlier_up).sum(1),
+        )

@@ -12,7 +12,7 @@ from pdrnet.models import backbones
 from pdrnet.models.facing import Facing
 from pdrnet.models.features import BodyFeatures, WorldFeatures
 from pdrnet.models.heads import DeviceBranch, TravelHead, TurnHead
-from pdrnet.models.memory import CausalConv, Memory, MovingMean
+from pdrnet.models.memory import CausalConv, Filters, Memory, hann_taps
 from pdrnet.models.motion import Aligner
 from pdrnet.models.timing import FRAME_SAMPLES
 from pdrnet.prediction import STAGES
@@ -26,6 +26,7 @@ DEFAULTS: dict[str, Any] = {
     "step_threshold": 0.5,
     "turn_threshold": 0.3,
 }
+_STEADYING_FRAMES = {"pose": 40, "mode": 9}
 
 
 class Network(nn.Module):
@@ -57,7 +58,6 @@ class Network(nn.Module):
         self.device_head = _Outputs(config["branch_channels"], widths)
         branch_inputs = channels + (TravelHead.channels if self.travel else 0)
         self.branch = DeviceBranch(branch_inputs, config["branch_channels"]) if self.device_head.widths else None
-        self.steadying = nn.ModuleDict({"pose": MovingMean(40), "mode": MovingMean(7)})
         self.facing = Facing() if {"velocity", "turns"} & set(stages) and not in_world else None
         self.turn_head = TurnHead(channels) if "turns" in stages else None
 
@@ -85,24 +85,25 @@ class Network(nn.Module):
             hidden = torch.cat([hidden, travel], dim=1)
         if self.branch:
             outputs |= self.device_head(self.branch(hidden, motion, memory), memory)
-        for name, steady in self.steadying.items():
-            if name in outputs:
-                outputs[name] = steady(outputs[name], memory)
         return outputs
 
 
 class _Outputs(nn.Module):
-    """One linear layer, split by name. A width of zero leaves a name out."""
+    """One linear layer, split by name. A width of zero leaves a name out. Classes are steadied over time."""
 
     def __init__(self, inputs: int, widths: dict[str, int]) -> None:
         super().__init__()
         self.widths = {name: int(width) for name, width in widths.items() if width}
         self.output = CausalConv(inputs, sum(self.widths.values()), gain=0.05) if self.widths else None
+        frames = [_STEADYING_FRAMES.get(name, 1) for name, width in self.widths.items() for _ in range(width)]
+        self.steadying = Filters(list(map(hann_taps, frames))) if max(frames, default=1) > 1 else None
 
     def forward(self, hidden: Tensor, memory: Memory) -> dict[str, Tensor]:
         if self.output is None:
             return {}
-        return dict(zip(self.widths, self.output(hidden, memory).split(list(self.widths.values()), 1), strict=True))
+        values = self.output(hidden, memory)
+        values = self.steadying(values, memory) if self.steadying else values
+        return dict(zip(self.widths, values.split(list(self.widths.values()), 1), strict=True))
 
 
 def build_network(config: dict[str, Any]) -> Network:

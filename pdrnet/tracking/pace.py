@@ -20,12 +20,3 @@ def lengths_from_speed_m(step_time_s: np.ndarray, speed_mps: Series) -> np.ndarr
     covered_m = np.cumsum(speed_mps.values * frame_s)
     start_s = step_time_s - step_duration_s(step_time_s)
     return np.interp(step_time_s, speed_mps.time_s, covered_m) - np.interp(start_s, speed_mps.time_s, covered_m)
-
-
-def distance_at_m(step_time_s: np.ndarray, length_m: np.ndarray, time_s: np.ndarray) -> np.ndarray:
-    """The distance walked by each time, with each step's length spread over its duration."""
-    if not len(step_time_s):
-        return np.zeros(len(time_s))
-    after_m = np.cumsum(length_m)
-    knots_s = np.column_stack([step_time_s - step_duration_s(step_time_s), step_time_s]).ravel()
-    return np.interp(time_s, np.maximum.accumulate(knots_s), np.column_stack([after_m - length_m, after_m]).ravel())

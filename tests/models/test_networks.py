@@ -8,12 +8,12 @@ import yaml
 from pdrnet.datasets.simulator import entries
 from pdrnet.errors import PdrnetError
 from pdrnet.files import shipped_folder
-from pdrnet.models.decoding import DECODED_DELAY_FRAMES, Decoder
+from pdrnet.models.decoding import Decoder
 from pdrnet.models.geometry import conjugate, multiply, rotate
 from pdrnet.models.memory import Memory
 from pdrnet.models.motion import ACC, ATTITUDE, GYRO
 from pdrnet.models.network import DEFAULTS, build_network
-from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES, RATE_HZ, STEP_WIDTH_S
+from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES, RATE_HZ, STEP_DELAY_FRAMES, STEP_WIDTH_S
 from pdrnet.prediction import STAGES
 from pdrnet.training.network.augmentation import prepare
 from pdrnet.training.network.module import NetworkModule, network_config
@@ -92,7 +92,7 @@ def test_augmented_turn_labels_still_match_the_signal():
     network = build_network(TINY).eval()
     samples, targets = prepare(windows(TINY, augment=True, window_s=25).batch(range(64)), TINY)
     facing_rad = network(samples)["turn_rad"][:, 0, DELAY_FRAMES:].cumsum(1)
-    window, frame = (targets["to_turn_s"][:, 0, 20:-30].abs() < 0.05).nonzero().T
+    window, frame = (targets["to_turn_s"][:, 0, 20 : -20 - DELAY_FRAMES].abs() < 0.05).nonzero().T
     measured_rad = facing_rad[window, frame + 40] - facing_rad[window, frame]
     true_rad = targets["turn_angle_rad"][window, 0, frame + 20]
     assert len(true_rad) > 10
@@ -106,7 +106,7 @@ def test_the_decoder_finds_each_bump_at_its_instant():
     logits = torch.logit(torch.tensor(heat).float()).view(1, -1, FRAME_SAMPLES).transpose(1, 2)
     decoded = Decoder(build_network(TINY))({"step": logits, "foot": logits[:, :1]}, Memory())
     at = decoded.is_step.flatten().nonzero()[:, 0]
-    found = at + decoded.step_offset.flatten()[at] - (DECODED_DELAY_FRAMES - DELAY_FRAMES) * FRAME_SAMPLES
+    found = at + decoded.step_offset.flatten()[at] - (DELAY_FRAMES - STEP_DELAY_FRAMES) * FRAME_SAMPLES
     np.testing.assert_allclose(found / RATE_HZ, step_s, atol=0.002)
 
 

@@ -33,7 +33,9 @@ def random_route(walker: Walker, rng: np.random.Generator, until_s: float, modes
             route.stand(rng.uniform(5, 16) if rng.random() < 0.55 else rng.uniform(1.4, 4))
             continue
         if mode in ("forward", "run") and route.mode in ("forward", "run", "still") and route.steps:
-            if rng.random() < (0.4 if route.mode == "still" else 0.8):
+            if mode == "forward" and route.mode != "run" and rng.random() < 0.35:
+                _waver(route, rng)
+            elif rng.random() < (0.4 if route.mode == "still" else 0.8):
                 route.turn(_turn_deg(rng))
         elif mode == "forward" and route.steps and rng.random() < 0.5:
             route.go(mode, 1, *_pace(walker, rng, mode, pace))
@@ -71,6 +73,17 @@ def museum_route(walker: Walker, rng: np.random.Generator, laps: int) -> Route:
 def _turn_deg(rng: np.random.Generator) -> float:
     size_deg = rng.choice([45, 90, 180, rng.uniform(30, 180)], p=[0.17, 0.43, 0.15, 0.25])
     return float(rng.choice([-1, 1]) * (size_deg + rng.normal(0, 2.5)))
+
+
+def _waver(route: Route, rng: np.random.Generator) -> None:
+    """As a blind walker does: a corner in two halves, too far and back, the wrong way first, or a swerve at a door."""
+    angle_deg, swerve_deg = _turn_deg(rng), rng.uniform(25, 70)
+    side = np.sign(angle_deg)
+    if rng.random() < 0.3:
+        route.waver(0.0, side * swerve_deg)
+    else:
+        firsts_deg = [angle_deg * rng.uniform(0.35, 0.65), angle_deg + side * swerve_deg, -side * swerve_deg]
+        route.waver(angle_deg, rng.choice(firsts_deg, p=[0.5, 0.25, 0.25]))
 
 
 def _pace(walker: Walker, rng: np.random.Generator, mode: str, pace: float) -> tuple[float, float]:

@@ -138,6 +138,19 @@ class Route:
             self._step(length=1 - braking, time=1 + braking / 4, turn_rad=math.radians(angle_deg) / count)
         self.turns.append(((start_s + self.time_s) / 2, angle_deg))
 
+    def waver(self, angle_deg: float, first_deg: float) -> None:
+        """Turn by `first_deg`, feel the way, and turn the rest. It is one turn, or none if it comes to nothing."""
+        self.turn(first_deg)
+        cadence_hz = self.walker.cadence_hz * self.rng.uniform(0.6, 1.0)
+        if self.rng.random() < 0.3:
+            self.stand(self.rng.uniform(MIN_STAND_S, 3))
+        length_m = self.walker.step_length_m(cadence_hz) * self.rng.uniform(0.3, 0.9)
+        self.go("forward", int(self.rng.integers(1, 6)), cadence_hz, length_m)
+        self.turn(angle_deg - first_deg)
+        times_s, parts_deg = np.array([self.turns.pop(), self.turns.pop()]).T
+        if angle_deg:
+            self.turns.append((float(np.average(times_s, weights=np.maximum(parts_deg / angle_deg, 0))), angle_deg))
+
     def _position_m(self, count: int | None = None) -> np.ndarray:
         """Where the first `count` steps lead, or all of them."""
         position = sum((rect(step.length_m, step.heading_rad) for step in self.steps[:count]), 0j)

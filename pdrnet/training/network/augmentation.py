@@ -81,9 +81,9 @@ def _resample(batch: dict[str, Tensor], changes_gait: Tensor, dice: Dice) -> tup
     for name in ("to_step_s", "to_turn_s"):
         targets[name] = (targets[name] + early_s) / speed
     targets["count_share"] = targets["count_share"] * speed
-    # The changed gait is taken to follow the formula in cadence, and to lengthen a little with force. That is only
-    # roughly true, but it keeps the network from learning each training walker's length by heart.
-    targets["distance_m"] = targets["distance_m"] * (force / speed) ** 0.15
+    # The changed gait's steps lengthen with the fourth root of force, as Weinberg has it, and hardly with cadence: this
+    # takes back most of the formula's root. It keeps the network from learning each training walker's length by heart.
+    targets["distance_m"] = targets["distance_m"] * force**0.25 / speed**0.4
     forget(targets, ("velocity_x_mps",), changes_gait)
     return sensors, targets
 

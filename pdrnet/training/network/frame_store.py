@@ -20,7 +20,7 @@ from pdrnet.training.network.targets import COLUMNS, STAGE_COLUMNS, frame_target
 
 GRAVITY = slice(SAMPLE_COLUMNS, SAMPLE_COLUMNS + 3)
 """Stored samples also hold the gravity that is in their acceleration, so that augmentation can take it out."""
-_VERSION = 6
+_VERSION = 7
 """Raise it when samples or targets change, so that old caches are not used."""
 _MIN_RUN_S = 1.0
 

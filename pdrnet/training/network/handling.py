@@ -72,7 +72,8 @@ def _move_phone(sensors: Sensors, progress: Tensor, duration_s: Tensor, noise: T
     moved = torch.cat([half_rad.cos(), rotation_rad * torch.sinc(half_rad / math.pi) / 2], dim=1)
     back = conjugate(moved)
 
-    jolts = rough[:, 3:] * quick[:, 3:4].square() * dice.uniform(0, 2.5)
+    scraping = (2 * noise[:, :3].roll(7, 2) - 1) * dice.uniform(0, 2)  # of cloth
+    jolts = (rough[:, 3:] + scraping) * quick[:, 3:4].square() * dice.uniform(0, 3)
     hand_mps2 = effort * dice.factor(2.5) * (1.0 * slow[:, 3:] + dice.uniform(0.3, 1.3) * quick[:, 3:].flip(1) + jolts)
     turning_radps = 2 * RATE_HZ * multiply(back, torch.gradient(moved, dim=2)[0])[:, 1:]
     sensors.acc, sensors.gravity = rotate(back, sensors.acc + hand_mps2), rotate(back, sensors.gravity)

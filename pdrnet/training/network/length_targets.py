@@ -3,6 +3,7 @@
 import numpy as np
 
 from pdrnet.labels import Labels
+from pdrnet.metrics.lengths import gained_in, spread_steps
 from pdrnet.models.timing import FRAME_RATE_HZ, RATE_HZ
 from pdrnet.recording import Recording
 from pdrnet.signals.smoothing import smooth
@@ -16,13 +17,8 @@ _PLAUSIBLE_RATIO = (0.15, 2.5)
 
 def spread_over_frames(step_s: np.ndarray, values: np.ndarray, time_s: np.ndarray) -> np.ndarray:
     """Each step's value, spread evenly over the time since the step before."""
-    if not len(step_s):
-        return np.zeros(len(time_s))
-    start_s = np.maximum(step_s - 1 / step_cadence_hz(step_s) * 1.5, np.insert(step_s[:-1], 0, -np.inf))
-    totals = np.cumsum(values)
-    knots = np.column_stack([start_s, step_s]).ravel(), np.column_stack([totals - values, totals]).ravel()
     half_s = 0.5 / FRAME_RATE_HZ
-    return np.interp(time_s + half_s, *knots) - np.interp(time_s - half_s, *knots)
+    return gained_in(spread_steps(step_s, values), Spans(time_s - half_s, time_s + half_s))
 
 
 def length_targets(

@@ -10,16 +10,27 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from pdrnet.models.decoding import STEP_MASS
+from pdrnet.models.decoding import STEP_MASS, StepPeaks
 from pdrnet.models.geometry import conjugate, direction, dot, rotate
+from pdrnet.models.memory import Memory
 from pdrnet.models.motion import ATTITUDE
-from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES, RATE_HZ, STEP_WIDTH_S, TURN_DELAY_FRAMES, TURN_WIDTH_S
+from pdrnet.models.timing import (
+    DELAY_FRAMES,
+    FRAME_SAMPLES,
+    RATE_HZ,
+    STEP_DELAY_FRAMES,
+    STEP_WIDTH_S,
+    TURN_DELAY_FRAMES,
+    TURN_WIDTH_S,
+)
 
 Tensors = dict[str, Tensor]
 NAMES = ("steps", "count", "foot", "gait_phase", "stride", "pose", "mode", "velocity", "turns")
 _MAX_SHIFT_SAMPLES = 10
-_MODE_WEIGHTS = {"still": 1.0, "forward": 1.0, "stairs_up": 4.0, "stairs_down": 4.0}
-"""Rare modes weigh more: any other has 2."""
+_FREE_SHARE = 0.85
+"""How much of a window's error of scale is forgiven, where the labels come without a height."""
+_MODE_WEIGHTS = {"still": 1.0, "forward": 1.0, "backward": 1.0, "stairs_up": 4.0, "stairs_down": 4.0}
+"""Rare modes weigh more: any other has 2. Not so `backward`, since a false one turns the path about."""
 
 
 def losses(outputs: Tensors, targets: Tensors, samples: Tensor, config: dict[str, Any], stride: int) -> Tensors:
@@ -29,11 +40,15 @@ def losses(outputs: Tensors, targets: Tensors, samples: Tensor, config: dict[str
     if "turn" in outputs:
         found["turns"] = _turn_loss(*_aligned(outputs, targets, TURN_DELAY_FRAMES, 1))
     attitude = samples[:, FRAME_SAMPLES // 2 :: FRAME_SAMPLES, ATTITUDE].transpose(1, 2)
+    if "step" in outputs:
+        early, its_targets = _aligned(outputs, targets, STEP_DELAY_FRAMES, stride)
+        found["steps"] = _step_loss(early["step"], its_targets)
+        outputs["steps_drawn"], outputs["steps_picked"] = _steps_by_frame(outputs["step"], config["step_threshold"])
     outputs, targets = _aligned(outputs, targets | {"attitude": attitude}, DELAY_FRAMES, stride)
 
     if "step" in outputs:
-        found["steps"] = _step_loss(outputs["step"], targets)
-        found["count"] = _count_loss(outputs["step"], targets)
+        found["count"] = _count_loss(outputs["steps_picked"], targets)
+        found["count"] = found["count"] + 0.3 * _count_loss(outputs["steps_drawn"], targets)
         is_near_step = targets["to_step_s"].abs() < 0.15
         found["foot"] = _binary_loss(outputs["foot"], targets["foot"].masked_fill(~is_near_step, torch.nan))
     if "foot_moving" in outputs:
@@ -108,11 +123,22 @@ def _span_sums(span: Tensor, *values: Tensor) -> list[Tensor]:
     return [torch.zeros_like(span).scatter_add(1, index, x[:, 0].nan_to_num() * is_known) for x in values]
 
 
-def _count_loss(logits: Tensor, targets: Tensors) -> Tensor:
-    steps = logits.sigmoid().sum(1, keepdim=True) / STEP_MASS
+def _steps_by_frame(logits: Tensor, threshold: float) -> tuple[Tensor, Tensor]:
+    """The bumps' area, and a soft count of those that decoding accepts. Both are as late as the other outputs.
+
+    Area alone is content with a slow gait's steps smeared too wide to be picked. Peaks alone cannot grow from nothing.
+    """
+    with torch.autocast(logits.device.type, enabled=False):
+        is_peak, _, mass = StepPeaks().to(logits.device)(logits, Memory())
+    picked = is_peak * (mass > 0.1) * ((mass - threshold) / 0.12).sigmoid()
+    drawn = Memory().delay(logits.sigmoid().sum(1, keepdim=True) / STEP_MASS, DELAY_FRAMES - STEP_DELAY_FRAMES)
+    return drawn, picked.reshape(len(logits), 1, -1, FRAME_SAMPLES).sum(3)
+
+
+def _count_loss(steps: Tensor, targets: Tensors) -> Tensor:
     found, true = _span_sums(targets["count_span"], steps, targets["count_share"])
-    # A window's share of a count is itself unsure by about a step.
-    return ((found - true).abs() - 1).relu().sum(1).mean() / logits.shape[2]
+    # A window's share of a count is itself unsure by most of a step.
+    return ((found - true).abs() - 0.7).relu().sum(1).mean() / steps.shape[2]
 
 
 def _length_loss(log_factor: Tensor, targets: Tensors) -> Tensor:
@@ -123,7 +149,7 @@ def _length_loss(log_factor: Tensor, targets: Tensors) -> Tensor:
     floor_m = 0.01 * frames + 1e-6  # or the tiny steps of a turn on the spot would outweigh all others
     error = ((found_m + floor_m) / (true_m + floor_m)).log()
     scale_error = ((found_m + floor_m).sum(1) / (true_m + floor_m).sum(1)).log()
-    error = error - (scale_error * targets["scale_is_free"].nan_to_num().amax((1, 2)))[:, None]
+    error = error - (_FREE_SHARE * scale_error * targets["scale_is_free"].nan_to_num().amax((1, 2)))[:, None]
     fit = functional.smooth_l1_loss(error, torch.zeros_like(error), beta=0.07, reduction="none")
 
     # Where no label says otherwise the formula is the best guess, and a sum must not hide a jagged factor.

@@ -70,9 +70,10 @@ class Windows:
             random = np.random.default_rng([self._seed, index])
             drawn = np.searchsorted(self._cumulative, random.random() * self._cumulative[-1], side="right")
             store, run = self._stores[self._runs[drawn][0]], self._runs[drawn][1]
-            # Windows may overhang the run, so that its start and its end are seen as often as its middle.
+            # Windows may overhang the run. Its ends hold the setting off and the pocketing, which are rare.
             last_start = store.run_frames[run] - self.frames
-            start = max(int(random.integers(-self.frames // 4, max(last_start, 0) + self.frames // 4)), 0)
+            overhang = max(self.frames // 4, last_start // 8)
+            start = max(int(random.integers(-overhang, max(last_start, 0) + overhang)), 0)
             start = min(start, max(last_start + 2 * DELAY_FRAMES, store.run_frames[run] // 4))
             samples, targets = store.read(run, start, start + frames)
             batch["samples"][row, : len(samples)], batch["targets"][row, : len(targets)] = samples, targets
