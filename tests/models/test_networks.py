@@ -9,13 +9,15 @@ from pdrnet.datasets.simulator import entries
 from pdrnet.errors import PdrnetError
 from pdrnet.files import shipped_folder
 from pdrnet.models.decoding import Decoder
-from pdrnet.models.geometry import conjugate, multiply, rotate
+from pdrnet.models.geometry import Bilinear, conjugate, multiply, rotate
 from pdrnet.models.memory import Memory
 from pdrnet.models.motion import ACC, ATTITUDE, GYRO
 from pdrnet.models.network import DEFAULTS, build_network
 from pdrnet.models.timing import DELAY_FRAMES, FRAME_SAMPLES, RATE_HZ, STEP_DELAY_FRAMES, STEP_WIDTH_S
 from pdrnet.prediction import STAGES
+from pdrnet.signals.yaw import phone_yaw_rad
 from pdrnet.training.network.augmentation import prepare
+from pdrnet.training.network.losses import _steps_by_frame
 from pdrnet.training.network.module import NetworkModule, network_config
 from pdrnet.training.network.optimizer import MuonWithAdamW
 from pdrnet.training.network.windows import Windows
@@ -90,20 +92,50 @@ def test_a_window_is_the_same_in_any_batch():
 def test_augmented_turn_labels_still_match_the_signal():
     """Mirroring, stretching and remounting must move signals and labels together."""
     network = build_network(TINY).eval()
-    samples, targets = prepare(windows(TINY, augment=True, window_s=25).batch(range(64)), TINY)
+    walks = entries(people=24, walks_per_person=1, duration_s=40, pose="texting")
+    samples, targets = prepare(Windows([(walks, 1.0)], TINY, 30, 0, True).batch(range(64)), TINY)
     facing_rad = network(samples)["turn_rad"][:, 0, DELAY_FRAMES:].cumsum(1)
-    window, frame = (targets["to_turn_s"][:, 0, 20 : -20 - DELAY_FRAMES].abs() < 0.05).nonzero().T
-    measured_rad = facing_rad[window, frame + 40] - facing_rad[window, frame]
-    true_rad = targets["turn_angle_rad"][window, 0, frame + 20]
+    window, frame = (targets["to_turn_s"][:, 0, 50 : -50 - DELAY_FRAMES].abs() < 0.05).nonzero().T
+    middle, reach = frame + 50, torch.tensor([[20], [35], [50]])  # a wavering turn takes longer
+    measured_rad = facing_rad[window, middle + reach] - facing_rad[window, middle - reach]
+    true_rad = targets["turn_angle_rad"][window, 0, middle]
     assert len(true_rad) > 10
-    assert (measured_rad - true_rad).abs().quantile(0.8) < math.radians(20)
+    assert (measured_rad - true_rad).abs().amin(0).quantile(0.8) < math.radians(20)
+
+
+def test_a_bilinear_table_gives_what_its_formula_gives():
+    left, right = torch.randn(2, 3, 4, 7, generator=torch.Generator().manual_seed(0))
+    torch.testing.assert_close(Bilinear(multiply, 4, 4)(left, right), multiply(left, right))
+
+
+@pytest.mark.parametrize("pose", ["texting", "swinging", "pocket"])
+def test_the_networks_heading_is_the_classic_yaw(pose):
+    walks = entries(people=4, walks_per_person=1, duration_s=60, pose=pose, modes=["forward"])
+    samples, _ = prepare(Windows([(walks, 1.0)], TINY, 30, 0, False).batch(range(8)), TINY)
+    facing_rad = build_network(TINY).eval()(samples)["turn_rad"][:, 0, DELAY_FRAMES:].cumsum(1).numpy()
+    yaw_rad = np.array([phone_yaw_rad(x[:, ATTITUDE].numpy(), RATE_HZ)[::FRAME_SAMPLES] for x in samples])
+    found_deg, expected_deg = (np.degrees(x[:, 180:220].mean(1) - x[:, 40:80].mean(1)) for x in (facing_rad, yaw_rad))
+    assert np.abs(expected_deg).max() > 40
+    assert np.median(np.abs(found_deg - expected_deg)) < 2
+
+
+def bumps(step_s, width_s=STEP_WIDTH_S):
+    """Logits of 4 s, in which each bump has the area of one step."""
+    time_s = np.arange(200) / RATE_HZ
+    heat = np.exp(-0.5 * ((time_s[:, None] - step_s) / width_s) ** 2).sum(1) * STEP_WIDTH_S / width_s
+    return torch.logit(torch.tensor(heat).float(), 1e-6).view(1, -1, FRAME_SAMPLES).transpose(1, 2)
+
+
+@pytest.mark.parametrize(("width_s", "expected"), [(STEP_WIDTH_S, 2), (0.5, 0)])
+def test_training_does_not_count_steps_too_smeared_to_be_decoded(width_s, expected):
+    drawn, picked = _steps_by_frame(bumps(np.array([1.0, 2.7]), width_s), threshold=0.55)
+    assert drawn.sum() == pytest.approx(2, abs=0.1)
+    assert picked.sum() == pytest.approx(expected, abs=0.3)
 
 
 def test_the_decoder_finds_each_bump_at_its_instant():
     step_s = np.array([0.513, 1.0, 1.31, 2.777])
-    time_s = np.arange(200) / RATE_HZ
-    heat = np.exp(-0.5 * ((time_s[:, None] - step_s) / STEP_WIDTH_S) ** 2).sum(1).clip(1e-6, 1 - 1e-6)
-    logits = torch.logit(torch.tensor(heat).float()).view(1, -1, FRAME_SAMPLES).transpose(1, 2)
+    logits = bumps(step_s)
     decoded = Decoder(build_network(TINY))({"step": logits, "foot": logits[:, :1]}, Memory())
     at = decoded.is_step.flatten().nonzero()[:, 0]
     found = at + decoded.step_offset.flatten()[at] - (DELAY_FRAMES - STEP_DELAY_FRAMES) * FRAME_SAMPLES

@@ -6,6 +6,8 @@ import pytest
 
 from pdrnet.datasets import entries
 from pdrnet.datasets.simulator import museum_loop, simulate_walk
+from pdrnet.datasets.simulator.route import Route
+from pdrnet.datasets.simulator.walker import random_walker
 from pdrnet.errors import PdrnetError
 from pdrnet.step_length import formula_length_m, step_cadence_hz
 from pdrnet.timeline import POSES, Spans
@@ -50,11 +52,14 @@ def test_forward_steps_are_near_the_formula_and_others_are_shorter(walks):
     for walk in walks:
         time_s = walk.labels.steps.time_s
         ratio = walk.labels.step_length_m / formula_length_m(step_cadence_hz(time_s), walk.recording.height_m)
+        modes = walk.labels.modes.names_at(time_s)
+        is_turning = (modes == "forward") & ~walk.labels.straights.covers(time_s)
         for mode, found in ratios.items():
-            if (chosen := ratio[walk.labels.modes.names_at(time_s) == mode]).size > 5:
+            if (chosen := ratio[(modes == mode) & ~is_turning]).size > 5:
                 found.append(np.median(chosen))
-    assert np.mean(ratios["forward"]) == pytest.approx(1, abs=0.05)
-    assert 0.04 < np.std(ratios["forward"]) < 0.11
+    assert np.median(ratios["forward"]) == pytest.approx(1, abs=0.05)
+    assert 0.04 < np.std(ratios["forward"]) < 0.15
+    assert min(ratios["forward"]) < 0.8  # some legs are walked in short steps
     assert np.mean(ratios["left"]) < np.mean(ratios["backward"]) < 0.8
 
 
@@ -113,3 +118,25 @@ def test_entries_are_split_by_person_and_load_what_their_tags_say(tmp_path, monk
 def test_bad_options_are_refused_before_anything_is_simulated(options):
     with pytest.raises(PdrnetError, match=r"Give|Choose"):
         entries("simulator", **options)
+
+
+def test_a_walker_who_aims_at_a_point_faces_as_the_mode_has_it():
+    rng = np.random.default_rng(0)
+    route = Route(random_walker(rng), rng)
+    route.go_to(np.array([6.0, 3.0]), "forward", 1.8, 0.7)
+    route.go("forward", 6, 1.8, 0.7)
+    bearing_rad = np.arctan2(3, 6)
+    for angles_rad in ([step.heading_rad for step in route.steps], [step.facing_rad for step in route.steps]):
+        np.testing.assert_allclose(angles_rad, bearing_rad, atol=np.radians(10))
+
+
+@pytest.mark.parametrize(("angle_deg", "first_deg"), [(90, 45), (90, 140), (-90, 40), (0, 50)])
+def test_a_wavering_corner_is_labelled_by_what_it_comes_to(angle_deg, first_deg):
+    rng = np.random.default_rng(0)
+    route = Route(random_walker(rng), rng)
+    route.go("forward", 6, 1.8, 0.7)
+    start_s = route.time_s
+    route.waver(angle_deg, first_deg)
+    assert [angle for time_s, angle in route.turns if start_s < time_s < route.time_s] == [angle_deg] * bool(angle_deg)
+    assert len(route.turns) == bool(angle_deg)
+    assert np.degrees(route.steps[-1].facing_rad) == pytest.approx(angle_deg, abs=10)

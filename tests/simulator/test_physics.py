@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
@@ -78,10 +80,14 @@ def test_the_phone_turns_by_the_labelled_angles_and_not_when_stepping_sideways()
             - yaw_deg[np.abs(time_s - at_s + reach_s) < 0.5].mean()
         )
 
-    turned = [
-        change_deg(at_s, 2.2) - angle for at_s, angle in zip(turns.time_s, turns.angle_deg, strict=True) if at_s < 117
-    ]
-    assert len(turned) > 3 and np.median(np.abs(turned)) < 8
+    straights, turned = walk.labels.straights, 0
+    for start_s, end_s in pairwise((straights.start_s + straights.end_s) / 2):
+        if walk.labels.turns_hold.covers(np.arange(start_s, end_s, 0.1)).all():  # a curve has no label
+            labelled_deg = turns.angle_deg[(start_s < turns.time_s) & (turns.time_s < end_s)]
+            found_deg = change_deg((start_s + end_s) / 2, (end_s - start_s) / 2)
+            assert found_deg == pytest.approx(labelled_deg.sum(), abs=8)
+            turned += len(labelled_deg)
+    assert turned > 3
     modes = walk.labels.modes
     stepped_aside = [change_deg(at_s, 0.7) for at_s in modes.start_s[np.isin(modes.values, ["left", "right"])]]
     assert len(stepped_aside) > 1 and np.median(np.abs(stepped_aside)) < 10
