@@ -145,7 +145,9 @@ class Route:
         if self.rng.random() < 0.3:
             self.stand(self.rng.uniform(MIN_STAND_S, 3))
         length_m = self.walker.step_length_m(cadence_hz) * self.rng.uniform(0.3, 0.9)
+        straights = len(self.straights)
         self.go("forward", int(self.rng.integers(1, 6)), cadence_hz, length_m)
+        del self.straights[straights:]  # these steps are part of the turn
         self.turn(angle_deg - first_deg)
         times_s, parts_deg = np.array([self.turns.pop(), self.turns.pop()]).T
         if angle_deg:
